@@ -67,17 +67,35 @@ _ONE_MOVE = """key => new Promise(resolve => {
     slider.querySelector(".noUi-handle").dispatchEvent(new KeyboardEvent("keydown", {key, cancelable: true}));
 })"""
 
+# Each key is pressed as soon as the last one's curve is drawn, as in a drag. Resolves with the median time between two.
+_HELD = """async () => {
+    const slider = document.querySelector(".timed"), times = [];
+    const chart = [...document.querySelectorAll(".bqplot")].findLast(each => each.checkVisibility());
+    for (let move = 0; move < 40; move++) {
+        const start = performance.now(), key = move % 2 ? "ArrowRight" : "ArrowLeft";
+        await new Promise(resolve => {
+            const watcher = new MutationObserver(() => { watcher.disconnect(); setTimeout(resolve); });
+            watcher.observe(chart, {subtree: true, attributeFilter: ["d"]});
+            setTimeout(resolve, 500);  // two presses that the slider sends as one cancel out
+            slider.querySelector(".noUi-handle").dispatchEvent(new KeyboardEvent("keydown", {key, cancelable: true}));
+        });
+        times.push(performance.now() - start);
+    }
+    return times.sort((a, b) => a - b)[20];
+}"""
+
 
 def sliders():
     if not driver.find_chromium():
         yield Row("Browser", "not run: it needs Chromium")
         return
     panels = [_PANEL.format(index=index) for index in range(len(_NAMES))]
-    (bare, _), (least, _), *ours = milliseconds([_BARE, _BARE_PANEL, *panels])
+    (bare, _, bare_held), (least, _, _), *ours = milliseconds([_BARE, _BARE_PANEL, *panels])
     yield Row("One move in the browser, bare bqplot with two charts and a text", f"{least:.0f} ms; {least / bare:.2f}×")
-    for name, (cost, last) in zip(_NAMES, ours, strict=True):
+    for name, (cost, last, held) in zip(_NAMES, ours, strict=True):
         figures = f"{cost:.0f} ms; bare bqplot {bare:.0f} ms; {cost / bare:.2f}×; with formulas {last:.0f} ms"
         yield Row(f"One move in the browser, {name}", figures, cost <= 1.5 * bare)
+        yield Row(f"From one move of a drag to the next, {name}", f"{held:.0f} ms; bare bqplot {bare_held:.0f} ms")
 
 
 def milliseconds(cells, moves=60):
@@ -97,7 +115,11 @@ def milliseconds(cells, moves=60):
                 # A fixed pause would put every key press at the same point between two frames.
                 page.wait_for_timeout(pauses.uniform(0, 17))
                 taken.append(page.evaluate(_ONE_MOVE, "ArrowRight" if move % 2 else "ArrowLeft"))
-    return [[statistics.median(each) for each in zip(*taken[_WARMING:], strict=True)] for taken in times.values()]
+        held = [[page.evaluate(_HELD) for page in times] for _ in range(3)]
+    return [
+        [statistics.median(each) for each in (*zip(*taken[_WARMING:], strict=True), drags)]
+        for taken, drags in zip(times.values(), zip(*held, strict=True), strict=True)
+    ]
 
 
 def _forget_elapsed_time(page):

@@ -1,4 +1,4 @@
-"""The extension's server half: a copy of the course among the user's files, and room for large uploads."""
+"""The extension's server half: a copy of the course among the user's files, large uploads and prompt replies."""
 
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,19 @@ def _load_jupyter_server_extension(server: Any) -> None:
     server.web_app.add_handlers(".*$", [(route, CourseHandler)])
     # A widget's upload is one message. Past Tornado's 10 MB it would be dropped with no word to the student.
     server.web_app.settings.setdefault("websocket_max_message_size", server.max_buffer_size)
+    _send_without_delay(server.web_app.settings)
+
+
+def _send_without_delay(settings: dict[str, Any]) -> None:
+    """Turn off Nagle's algorithm, which holds a kernel's small replies back for about 40 ms in each move of a drag."""
+    usual: Any = settings["kernel_websocket_connection_class"]
+
+    class PromptConnection(usual):
+        def connect(self) -> Any:
+            self.websocket_handler.set_nodelay(True)
+            return super().connect()
+
+    settings["kernel_websocket_connection_class"] = PromptConnection
 
 
 def _jupyter_server_extension_points() -> list[dict[str, str]]:
