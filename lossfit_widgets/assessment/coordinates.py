@@ -1,6 +1,7 @@
 """What diagnostic plots draw. Their size does not grow with the number of claims."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,10 +47,11 @@ def histogram(claims: Claims | ArrayLike, log: bool = False, upper: float | None
         shown = slice(int(log and empirical.x[0] == 0), last)
         return Histogram(empirical.x[shown], np.diff(empirical.levels[shown]) / np.diff(stretch(empirical.x[shown])))
     reached = np.concatenate(([0.0], empirical.levels[:last]))
-    values, mass = stretch(empirical.x[:last]), np.diff(reached)
+    exact = claims._observations.exact
+    values, mass = (exact.log_x if log else exact.x)[:last], np.diff(reached)
     if (distinct := np.count_nonzero(mass > 0)) < 2:
         raise LossfitError(f"A histogram needs two different exact amounts, and there are {distinct}.")
-    n = max(claims._observations.exact.weights[:last].sum(), 2)
+    n = max(exact.weights[:last].sum(), 2)
     deviations = values - np.einsum("i,i", values, mass) / reached[-1]
     variance = np.einsum("i,i,i", deviations, deviations, mass) / reached[-1] * n / (n - 1)
     width = max(3.5 * math.sqrt(variance) * n ** (-1 / 3), (values[-1] - values[0]) / _MOST_BINS)
@@ -71,6 +73,7 @@ def visible_mean_excess(claims: Claims, law: Law, thresholds: Array) -> Array:
         return np.where(thresholds <= end, (law.lev(end) - law.lev(thresholds)) / law.sf(thresholds), np.nan)
 
 
+@lru_cache(maxsize=4)
 def thinned(size: int, most: int = 300) -> np.ndarray:
     """Up to about `most` of `size` ordered positions: evenly spread, and every one at the two extremes."""
     if size <= most:

@@ -13,7 +13,7 @@ from ..estimation.result import Fit, as_law
 
 TESTS = ("ks", "ad", "cvm", "chi2")
 # The parts into which the search for D cuts a stretch that may hold it.
-_SPLIT = 16
+_SPLIT = 8
 
 
 class Gap(NamedTuple):
@@ -65,7 +65,7 @@ def _widest_steps(claims: Claims, law: Law) -> _Staircase:
     x, before, after = _steps(claims)
     if x.size < 4000 or law.atoms:
         return _Staircase(x, before, after, law.logsf(x))
-    stride = _SPLIT ** math.ceil(math.log(x.size / 400, _SPLIT))
+    stride = _SPLIT ** math.ceil(math.log(x.size / 1500, _SPLIT))
     starts, parts = np.zeros(1, int), math.ceil(x.size / stride)
     probed, plus, minus = [], 0.0, 0.0
     while stride:

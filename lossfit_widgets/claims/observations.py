@@ -48,12 +48,7 @@ class Observations:
 
     def above(self, threshold: float) -> "Observations":
         """Single claims from `threshold` on, which no truncation point exceeds. They need no second sort."""
-
-        def rest(part: Sample) -> Sample:
-            first = part.x.searchsorted(threshold)
-            return Sample(part.x[first:], part.weights[first:])
-
-        exact, censored = rest(self.exact), rest(self.censored)
+        exact, censored = self.exact.at_least(threshold), self.censored.at_least(threshold)
         cuts = Sample(np.array([threshold]), np.array([exact.n + censored.n]))
         return Observations(exact, censored, cuts, floor=threshold)
 

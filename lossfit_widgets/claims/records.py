@@ -210,16 +210,20 @@ class Claims:
                 raise LossfitError(f"Grouped claims can be cut only at a band's lower edge, not {number(threshold)}.")
             first = int(np.searchsorted(self.edges, threshold))
             return Claims.grouped(self.edges[first:], self.counts[first:], None, **self._about)
-        if not (kept := self._amounts >= threshold).any():
+        if not (kept := np.flatnonzero(self._amounts >= threshold)).size:
             raise LossfitError(f"None of the {count(self.n, 'claim')} reaches {number(threshold)}.")
         one_point = threshold >= self.truncation.max()
+
+        def rows(column: Any) -> Any:
+            return column[kept] if column.strides[0] else column[0]  # one value spread over all the claims
+
         above = Claims(
             self._amounts[kept],
             threshold if one_point else np.maximum(self.truncation[kept], threshold),
-            self.censored[kept],
-            self.weights[kept],
+            rows(self.censored),
+            rows(self.weights),
             limits=None if self.limits is None else self.limits[kept],
-            factors=None if self.factors is None else self.factors[kept],
+            factors=None if self.factors is None else self.factors.iloc[kept],
             **self._about,
         )
         if one_point:

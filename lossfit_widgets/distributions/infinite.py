@@ -78,21 +78,24 @@ class InfiniteMixture(Law):
 
     def conditional_pdf(self, x: ArrayLike, values: ArrayLike) -> Array:
         """The densities f(x | Θ), with a row for each of the `values` of Θ and a column for each amount."""
-        return self._table("_logpdf", x, values, below=0.0)
+        return self._table(lambda members, at: _exp(members._logpdf(at)), x, values, below=0.0)
 
     def conditional_sf(self, x: ArrayLike, values: ArrayLike) -> Array:
         """The survival functions S(x | Θ), laid out like `conditional_pdf`."""
-        return self._table("_logsf", x, values, below=1.0)
+        if not getattr(self.family, "_rising", True):  # an inverse family, whose cdf is the simpler formula
+            return self._table(lambda members, at: -np.expm1(members._logcdf(at)), x, values, below=1.0)
+        return self._table(lambda members, at: _exp(members._logsf(at)), x, values, below=1.0)
 
-    def _table(self, formula: str, x: ArrayLike, values: ArrayLike, below: float) -> Array:
+    def _table(self, formula: Callable[[Family, Array], Array], x: ArrayLike, values: ArrayLike, below: float) -> Array:
         amounts, column = np.ravel(x).astype(float), np.reshape(values, (-1, 1)).astype(float)
         if self._mixed.domain == "positive" and (wrong := int(np.sum(~(column >= 0)))):
             raise LossfitError(f"{self.parameter} must be positive; found {count(wrong, 'value')} negative or missing.")
         low = self.support[0]
+        inside = np.maximum(amounts, low + 1e-200)
+        # Blocks that fit the processor's cache take half the time.
+        blocks = np.array_split(column, min(column.size * amounts.size // 15_000, column.size // 2) + 1)
         with np.errstate(all="ignore"):
-            logs = getattr(self._members(column), formula)(np.maximum(amounts, low + 1e-200))
-            # NumPy is slow to find that an exponential underflows.
-            table = np.exp(logs, out=np.zeros(logs.shape), where=logs > -746)
+            table = np.concatenate([formula(self._members(block), inside) for block in blocks])
         table[:, amounts < low] = below
         return table
 
@@ -357,6 +360,11 @@ class InfiniteMixture(Law):
         """The law in a phrase: "Weibull (τ = 2) with θ ~ lognormal (μ = 8, σ = 0.5)"."""
         fixed = ", ".join(f"{p.symbol} = {number(self.fixed[p.name])}" for p in self.parameters[: len(self.fixed)])
         return f"{self.family.label}{f' ({fixed})' * bool(fixed)} with {self._mixed.symbol} ~ {self.mixing.describe()}"
+
+
+def _exp(logs: Array) -> Array:
+    # NumPy is slow to find that an exponential underflows.
+    return np.exp(logs, out=np.zeros(logs.shape), where=logs > -746)
 
 
 def _require_suitable(parameter: Parameter, family: type[Family], mixing: Law) -> None:

@@ -34,6 +34,8 @@ class Law(ABC):
     label: str = "loss"
     #: What `params` holds and `replace` takes. A law that declares them can be fitted.
     parameters: tuple[Parameter, ...] = ()
+    #: Whether `_ppf` and `_isf` keep their digits above ½ too, so that one call serves all levels.
+    _inverts_both_halves = False
 
     @abstractmethod
     def _logpdf(self, x: Array) -> Array: ...
@@ -225,7 +227,9 @@ class Law(ABC):
         self, q: ArrayLike, near: Callable[[Array], Array], far: Callable[[Array], Array], ends: Any
     ) -> Values:
         def within(q: Array) -> Array:
-            return _evaluate(q, lambda q: q <= 0.5, near, lambda q: far(1 - q))
+            return (
+                near(q) if self._inverts_both_halves else _evaluate(q, lambda q: q <= 0.5, near, lambda q: far(1 - q))
+            )
 
         return _evaluate(
             checked_probabilities(q), lambda q: (q > 0) & (q < 1), within, lambda q: np.where(q, *ends[::-1])
@@ -274,18 +278,18 @@ def _evaluate(
     flat = values.ravel()
     with np.errstate(all="ignore"):
         chosen = inside(flat)
-        if flat.size and chosen.all():
+        if flat.size and np.count_nonzero(chosen) == flat.size:
             return _in_kind(within(flat).reshape(values.shape))
         result = np.full(flat.shape, np.nan)
         for where, formula in ((chosen, within), (~chosen & ~np.isnan(flat), outside)):
-            if where.any():
+            if np.count_nonzero(where):
                 result[where] = formula(flat[where])
     return _in_kind(result.reshape(values.shape))
 
 
 def checked_probabilities(q: ArrayLike) -> Array:
     levels = floats(q, "A law")
-    if np.any(wrong := (levels < 0) | (levels > 1)):
+    if (wrong := (levels < 0) | (levels > 1)).any():
         raise LossfitError(
             f"A probability lies between 0 and 1; found {count(wrong.sum(), 'value')} outside, "
             f"such as {levels[wrong][0]:g}. Write 99% as 0.99."

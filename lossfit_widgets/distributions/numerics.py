@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 from scipy.optimize import elementwise
 
-from ..arrays import Array
+from ..arrays import Array, Values
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
@@ -55,13 +55,17 @@ def log_integrals(log_integrand: Callable[[Array], Array], edges: Array, cuts: A
     owner = np.arange(width.size)
     group = owner if cuts is None else np.searchsorted(np.sort(cuts), start, side="right")
     totals = np.full(width.size, -np.inf)
-    whole = rule(start, width)
+    whole = None
     most_pieces = 4 * width.size + 4000
     for rounds_left in range(50, -1, -1):
         if not owner.size:
             break
-        start, width, owner = np.r_[start, start + width / 2], np.tile(width / 2, 2), np.tile(owner, 2)
-        halves = rule(start, width)
+        start, width, owner = np.concatenate([start, start + width / 2]), _twice(width / 2), _twice(owner)
+        if whole is None:  # one call for both, since a call costs more than its points
+            heights = rule(np.concatenate([start, edges[:-1]]), np.concatenate([width, np.diff(edges)]))
+            halves, whole = heights[: start.size], heights[start.size :]
+        else:
+            halves = rule(start, width)
         refined = np.logaddexp(*halves.reshape(2, -1))
         so_far = totals.copy()
         np.logaddexp.at(so_far, owner, halves)
@@ -70,12 +74,16 @@ def log_integrals(log_integrand: Callable[[Array], Array], edges: Array, cuts: A
         scale = sums[group[owner[: whole.size]]]
         error = np.abs(np.exp(refined - scale) - np.exp(whole - scale))
         # The logarithm itself carries rounding error in proportion to its size.
-        rough = np.tile(error > 1e-12 + 1e-14 * np.abs(scale), 2)
+        rough = _twice(error > 1e-12 + 1e-14 * np.abs(scale))
         if not rounds_left or rough.sum() > most_pieces:
             return so_far
         np.logaddexp.at(totals, owner[~rough], halves[~rough])
         start, width, owner, whole = start[rough], width[rough], owner[rough], halves[rough]
     return totals
+
+
+def _twice(values: Values) -> Values:
+    return np.concatenate([values, values])
 
 
 # Tail probabilities whose quantiles tell an integrator where a law has its mass.

@@ -32,6 +32,13 @@ class Sample:
         firsts = np.concatenate(([True], distinct)).nonzero()[0]
         return cls(x[firsts], np.add.reduceat(weights, firsts))
 
+    def at_least(self, threshold: float) -> "Sample":
+        """The amounts from `threshold` on, which share this sample's arrays."""
+        first = self.x.searchsorted(threshold)
+        rest = Sample(self.x[first:], self.weights[first:])
+        rest.__dict__["log_x"] = self.log_x[first:]
+        return rest
+
     @cached_property
     def n(self) -> float:
         return float(self.weights.sum())

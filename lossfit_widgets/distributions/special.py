@@ -26,8 +26,13 @@ def log_sum(terms: Array, axis: int = 0) -> Array:
 
 def log1mexp(z: Values) -> Values:
     """ln(1 − e^z) for z ≤ 0."""
+    near = np.asarray(z) > -np.log(2)
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(z > -np.log(2), np.log(-np.expm1(z)), np.log1p(-np.exp(z)))
+        if near.size < 500:
+            return np.where(near, np.log(-np.expm1(z)), np.log1p(-np.exp(z)))
+        result = np.empty(near.shape)
+        result[near], result[~near] = np.log(-np.expm1(z[near])), np.log1p(-np.exp(z[~near]))
+        return result
 
 
 def log1mexp_of_log(log_h: Values) -> Values:
@@ -43,9 +48,11 @@ def log_expm1(z: Values) -> Values:
 def log_gamma_ratio(a: Values, k: Values) -> Values:
     """ln Γ(a + k) − ln Γ(a), without the cancellation that a large `a` brings."""
     b = a + k
+    if not (large := np.minimum(a, b) > 100).any():
+        return special.gammaln(b) - special.gammaln(a)
     with np.errstate(all="ignore"):
         stirling = (a - 0.5) * np.log1p(k / a) + k * (np.log(b) - 1) + _stirling_rest(b) - _stirling_rest(a)
-    return np.where(np.minimum(a, b) > 100, stirling, special.gammaln(b) - special.gammaln(a))
+    return np.where(large, stirling, special.gammaln(b) - special.gammaln(a))
 
 
 def log_beta(a: Values, b: Values) -> Values:
@@ -93,10 +100,16 @@ def _continued_fraction(first: Array, term: Callable[[int], tuple[Values, Values
 
 def _mend(result: Array, where: Values, formula: Callable[..., Values], *arguments: Values) -> Array:
     """Overwrite `result` with `formula` where asked, computing nothing elsewhere."""
-    if np.any(where):
-        where = np.broadcast_to(where, result.shape)
-        result[where] = formula(*(np.broadcast_to(each, result.shape)[where] for each in arguments))
+    if np.count_nonzero(where):
+        where = _spread(where, result.shape)
+        result[where] = formula(*(_spread(each, result.shape)[where] for each in arguments))
     return result
+
+
+def _spread(values: Values, shape: tuple[int, ...]) -> Values:
+    """`np.broadcast_to`, which takes longer than the formulas do on a few values."""
+    values = np.asarray(values)
+    return values if values.shape == shape else np.full(shape, values)
 
 
 def log_gamma_lower(a: Values, z: Values) -> Array:
@@ -133,18 +146,20 @@ def log_beta_lower(a: Values, b: Values, z: Values) -> Array:
     """ln I(a, b; u) at u = 1/(1 + e^(−z)). The upper function is `log_beta_lower(b, a, -z)`."""
     # u rounds to 1 long before 1 − u rounds to 0, so work from the nearer end.
     left = z <= 0
-    near, first, second = special.expit(-np.abs(z)), np.where(left, a, b), np.where(left, b, a)
-    mass = np.array(special.betainc(first, second, near))
-    _mend(mass, np.abs(z) > -_LOG_TINY, lambda *args: np.exp(_log_beta_far(*args)), first, second, -np.abs(z))
-    result = np.where(left, np.log(mass), np.log1p(-mass))
+    near = special.expit(-np.abs(z))
+    first: Values = np.where(left, a, b)
+    second: Values = np.where(left, b, a)
+    # Past the mean the rest is the smaller part, and holds the digits unless rounding 1 − u would cost some.
+    past = (near * (first + second) > first) & (near >= 1e-3) & (second <= 1e3)
+    part = np.array(special.betainc(*np.where(past, (second, first), (first, second)), np.where(past, 1 - near, near)))
+    _mend(part, np.abs(z) > -_LOG_TINY, lambda *args: np.exp(_log_beta_far(*args)), first, second, -np.abs(z))
+    result = np.where(left != past, np.log(part), np.log1p(-part))
 
     def from_rest(left: Array, first: Array, second: Array, near: Array) -> Array:
-        # betaincc is ten times slower, so it is kept for where rounding 1 − u would cost digits.
-        rest = special.betainc(second, first, 1 - near)
-        _mend(rest, (near < 1e-3) | (second > 1e3), special.betaincc, first, second, near)
+        rest = special.betaincc(first, second, near)  # ten times slower than betainc
         return np.where(left, np.log1p(-rest), np.log(rest))
 
-    _mend(result, (mass > 0.999) & (near > _TINY), from_rest, left, first, second, near)
+    _mend(result, (part > 0.999) & (near > _TINY), from_rest, left, first, second, near)
     return _mend(result, result < _LOG_TINY, _log_beta_far, a, b, z)
 
 
@@ -162,7 +177,8 @@ def _log_beta_far(a: Array, b: Array, z: Array) -> Array:
 
 def beta_logit_quantile(a: Values, b: Values, q: Array) -> Array:
     """The z at which `log_beta_lower` is ln q."""
-    z = np.log(special.betaincinv(a, b, q)) - np.log(special.betainccinv(b, a, q))
+    u = special.betaincinv(a, b, q)
+    z = np.log(u) - np.log(_mend(np.array(1 - u), ~(u < 0.9), special.betainccinv, b, a, q))
     # Far out, where SciPy's inverse underflows, each tail is a plain power.
     low, high = (np.log(q * a) + log_beta(a, b)) / a, -(np.log1p(-q) + np.log(b) + log_beta(a, b)) / b
     z = np.where(low < -100, low, np.where(high > 100, high, z))

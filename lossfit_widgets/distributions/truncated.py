@@ -13,6 +13,8 @@ from .special import log1mexp
 class Truncated(Law):
     """X given X > d, in ground-up amounts. `Law.above` makes one."""
 
+    _inverts_both_halves = True
+
     def __init__(self, base: Law, threshold: float) -> None:
         self.base, self.threshold = base, float(threshold)
         self._log_kept = base.logsf(threshold)
