@@ -85,6 +85,7 @@ class Aggregate(Law):
     """
 
     label = "aggregate loss"
+    _rough = False
 
     def __init__(self, frequency: CountLaw, severity: Law, method: str, step: float | None, points: int | None) -> None:
         self.frequency, self.severity = frequency, severity
@@ -92,7 +93,8 @@ class Aggregate(Law):
 
     @cached_property
     def _table(self) -> Table:
-        return tabulate(self.frequency, self.severity, *_ENGINES[self._method], self._step, self._points)
+        engine = _ENGINES[self._method]
+        return tabulate(self.frequency, self.severity, *engine, self._step, self._points, self._rough)
 
     @property
     def grids(self) -> tuple[tuple[float, int], ...]:
@@ -254,3 +256,12 @@ class Aggregate(Law):
     def _repr_html_(self) -> str:
         lost = "under 1e-9" if self.lost_mass < 1e-9 else number(self.lost_mass, 2)
         return f"{super()._repr_html_()}<p><small>Probability beyond the grid: {lost}</small></p>"
+
+
+class Sketch(Aggregate):
+    """An aggregate loss on few points: good to about 0.1%, and quick enough to follow a drag."""
+
+    _rough = True
+
+    def __init__(self, total: Aggregate) -> None:
+        super().__init__(total.frequency, total.severity, total._method, None, None)

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,7 @@ Engine = Callable[[CountLaw, Array], Array]
 
 _USUAL_POINTS = 4096
 _RATIO = 16
+_SHARES = np.r_[0.0, np.geomspace(1e-10, 1, 500)]
 # Relative to P(S > 0): grids are added until this little is left, and rounding error takes over below the second.
 _ENOUGH, _NOISE = 1e-9, 1e-11
 
@@ -38,19 +40,26 @@ class _Grid:
     step: float
     exceedances: Array
 
-    @property
+    @cached_property
     def middles(self) -> Array:
         """Where the exceedances estimate the survival function with an error of order step²."""
         return self.step * (np.arange(self.exceedances.size) + 0.5)
 
 
 def tabulate(
-    frequency: CountLaw, severity: Law, engine: Engine, most_points: int, step: float | None, points: int | None
+    frequency: CountLaw,
+    severity: Law,
+    engine: Engine,
+    most_points: int,
+    step: float | None,
+    points: int | None,
+    rough: bool = False,
 ) -> Table:
     """The survival function of the sum: on the one grid asked for, or on as many as it needs.
 
     No one step suits both the body and a heavy tail. So one grid covers the body, finer ones are added while
     much probability lies in the first few cells, and coarser ones while any lies beyond the end.
+    A `rough` table has an eighth of the points, or half where the size of a claim sets the step.
     """
     any_loss = -math.expm1(frequency._log_pgf(severity.sf(0.0)))
     if any_loss == 0:
@@ -65,19 +74,21 @@ def tabulate(
         return unit / math.ceil(unit / step) if step < unit else step
 
     chosen = step is None and points is None
+    thinning, widening = (8, 2) if rough else (1, 1)
+    usual, most_points = _USUAL_POINTS // thinning, most_points // widening
     if points is None:
-        wanted = span / (step or 0.02 * claim_size)
-        points = math.ceil(np.clip(wanted, _USUAL_POINTS, most_points))
+        wanted = span / (step or 0.02 * widening * claim_size)
+        points = math.ceil(np.clip(wanted, usual, most_points))
     grids = [grid(step or aligned(span / points), points)]
-    if step is None and grids[0].step > claim_size / 8:
+    if step is None and grids[0].step > widening * claim_size / 8:
         warnings.warn(
             f"With {number(frequency.mean())} claims expected, the step of {number(grids[0].step)} is coarse beside "
             f"claims of about {number(claim_size)}, which overstates the spread of the quantiles. Give more points.",
             LossfitWarning,
             stacklevel=2,
         )
-    while chosen and len(grids) < 24 and any_loss - grids[0].exceedances[16] > 5e-3 * any_loss:
-        grids.insert(0, grid(aligned(grids[0].middles[-1] / _RATIO / _USUAL_POINTS), _USUAL_POINTS))
+    while chosen and len(grids) < 24 and any_loss - grids[0].exceedances[16] > 5e-3 * thinning * any_loss:
+        grids.insert(0, grid(aligned(grids[0].middles[-1] / _RATIO / usual), usual))
     while chosen and len(grids) < 48 and grids[-1].exceedances[-1] > _ENOUGH * any_loss and grids[-1].step < 1e290:
         ratio = _RATIO if severity.tail_rate == 0 else 4
         grids.append(grid(aligned(grids[-1].step * ratio), min(points, 2**16) if points < most_points else points))
@@ -89,7 +100,10 @@ def _body(frequency: CountLaw, severity: Law) -> tuple[float, float]:
     """An amount well beyond the bulk of the sum, and the root mean square of a claim, both ignoring rare giants."""
     positive = severity.sf(0.0)
     cap = severity.isf(0.01 * positive / max(frequency.mean() * positive, 1.0))
-    first, second = severity.lev(cap), severity.lev(cap, 2)
+    # These only choose the grids, so a few per cent are near enough.
+    middles = cap * (_SHARES[1:] + _SHARES[:-1]) / 2
+    areas = severity.sf(middles) * cap * np.diff(_SHARES)
+    first, second = areas.sum(), 2 * areas @ middles
     variance = frequency.mean() * max(second - first**2, 0.0) + frequency.var() * first**2
     return 2 * (frequency.mean() * first + 6 * math.sqrt(variance) + cap), math.sqrt(second / positive)
 
@@ -128,10 +142,11 @@ def _atoms(
 
 def _joined(grids: list[_Grid], atoms: dict[float, float], any_loss: float) -> Table:
     """Each grid takes over where the finer one ends, and the point masses are put back as jumps."""
-    amounts, survival = np.zeros(1), np.array([any_loss])
+    parts, end = [np.array([[0.0], [any_loss]])], 0.0
     for grid in grids:
-        beyond = grid.middles > amounts[-1]
-        amounts, survival = np.r_[amounts, grid.middles[beyond]], np.r_[survival, grid.exceedances[beyond]]
+        parts.append(np.array([grid.middles, grid.exceedances])[:, grid.middles.searchsorted(end, "right") :])
+        end = max(end, grid.middles[-1])
+    amounts, survival = np.hstack(parts)
     if jumps := {amount: mass for amount, mass in atoms.items() if amount > 0}:
         amounts, survival = _with_jumps(amounts, survival, np.array(list(jumps)), np.array(list(jumps.values())))
     survival = np.minimum.accumulate(survival.clip(0.0, any_loss))

@@ -28,12 +28,13 @@ def discretise(severity: Law, step: float, points: int) -> Array:
     The j-th exceedance is then the average of the survival function over the j-th cell.
     """
     cells = step * np.arange(math.ceil(min(points, severity.support[1] / step + 1)) + 1)
-    edges = np.unique(np.r_[cells, step * _NEAR_ZERO, severity._landmarks])
+    edges = np.unique(np.concatenate([cells, step * _NEAR_ZERO, severity._landmarks]))
     edges = edges[(edges >= 0) & (edges <= cells[-1])]
-    widths = np.diff(edges)
-    areas = severity.sf(edges[:-1] + _GAUSS[:, None] * widths).mean(axis=0) * widths
-    averages = np.add.reduceat(areas, np.searchsorted(edges, cells[:-1])) / step
-    return np.pad(np.minimum(averages, 1.0), (0, points - averages.size))
+    widths = edges[1:] - edges[:-1]
+    early, late = severity.sf(edges[:-1] + _GAUSS[:, None] * widths)
+    averages = np.zeros(points)
+    averages[: cells.size - 1] = np.add.reduceat((early + late) / 2 * widths, edges.searchsorted(cells[:-1])) / step
+    return np.minimum(averages, 1.0)
 
 
 @lru_cache(maxsize=4)

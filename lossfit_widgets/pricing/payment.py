@@ -51,7 +51,8 @@ class Payment(Law):
 
     def _paid_above(self, x: Values) -> Values:
         """The payment, taking the lump sum as due."""
-        return self._lump + sum(share * (np.clip(x, start, end) - start) for start, end, share in self._layers)
+        parts = (share * (np.minimum(np.maximum(x, start), end) - start) for start, end, share in self._layers)
+        return self._lump + sum(parts)
 
     def _paid(self, x: Values) -> Values:
         return np.where(x > self._attachment, self._paid_above(x), 0.0)
@@ -71,7 +72,7 @@ class Payment(Law):
         if self._log_paid == -math.inf:
             return 0.0, 0.0
         low, high = (float(self._paid_above(end)) for end in self.loss.support)
-        return (0.0 if self._nothing_paid else low), high
+        return (0.0 if low == 0 or self._nothing_paid else low), high
 
     @cached_property
     def _unpaid(self) -> float:
@@ -123,8 +124,8 @@ class Payment(Law):
 
     @cached_property
     def _landmarks(self) -> Array:
-        # The loss keeps its own, so a new contract costs no root-finding, unless it lies far out in the tail.
-        if -math.inf < self._log_paid < -20:
+        # The loss keeps its own, so a new contract costs no root-finding, unless it lies far out in a light tail.
+        if -math.inf < self._log_paid < -20 and self.loss.tail_index > 10:
             return super()._landmarks
         return np.unique(np.r_[self._paid(self.loss._landmarks), self.support, self._kinks])
 

@@ -257,8 +257,7 @@ class PremiumExplorer(Panel):
         self._controls["limit"].disabled = value["unlimited"]
 
     def _tariff_html(self) -> Mapping[str, str]:
-        dragged = self.controls.values() if self._tariff_rows > _LIVE_ROWS else ()
-        if self.view and self._pause.postpones(self.refresh, dragged):
+        if self.view and self._tariff_rows > _LIVE_ROWS and self._pause.postpones(self.refresh, self.controls.values()):
             return {name: self.view.html[name] for name in ("table", "caption")}
         self._tariff_rows = len(prices := self.tariff)
         return tariff_html(prices)
@@ -267,7 +266,11 @@ class PremiumExplorer(Panel):
         view, chosen = self._controls["view"].value, self._controls["model"].value
         self._show_controls(view)
         terms = self._terms()
-        self._quotes = {name: Quotation(model, terms, self._quotes.get(name)) for name, model in self._models.items()}
+        on_grid = terms.counts is not None and (view == "steps" or PRINCIPLES[terms.principle].on_grid)
+        hurried = self._pause.postpones(self.refresh, self.controls.values() if on_grid else ())
+        self._quotes = {
+            name: Quotation(model, terms, self._quotes.get(name), hurried) for name, model in self._models.items()
+        }
         shown = premium_view(self._quotes, chosen, view, self._controls["log"].value, self._frame)
         if view == "tariff":
             code = f"{shown.code}\ntable = panel.tariff  # lw.tariff(severity, frequency, cover)"
