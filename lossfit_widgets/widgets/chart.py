@@ -53,6 +53,8 @@ class Chart(ipywidgets.VBox):
             for mark, group in zip_longest(marks, wanted):
                 _assign(mark, _traits(group, plot) if group else {"x": _EMPTY, "y": _EMPTY})
         self._legend.value = _legend(plot)
+        if _shares_fan(plot) != ("lf-fan" in self._dom_classes):
+            (self.add_class if _shares_fan(plot) else self.remove_class)("lf-fan")
         self.plot = plot
 
     def _new_mark(self, kind: type) -> Any:
@@ -64,7 +66,7 @@ _EMPTY = np.empty(0, dtype=np.float32)
 # Otherwise the browser would search every new curve for its range.
 _FIXED = {"x": True, "y": True}
 # A quarter of a pixel, as a share of a chart's height.
-_UNSEEN = 1e-3
+_UNSEEN = 1.5e-3
 # The length of a dash as a share of a chart's width, and that width over the height, both roughly.
 _DASH, _ASPECT = 0.02, 3.0
 
@@ -93,6 +95,12 @@ def _by_mark(plot: Plot, kind: type) -> list[list[Any]]:
     return groups
 
 
+def _shares_fan(plot: Plot) -> bool:
+    """Whether the first mark is a fan with curves joined to it. A mark has one width, so the style sheet thins it."""
+    first = next(iter(_by_mark(plot, Line)), [])
+    return len(first) > 1 and np.ndim(first[0].y) == 2
+
+
 def _traits(group: list[Any], plot: Plot) -> dict[str, Any]:
     first = group[0]
     look = {"colors": [each.colour for each in group], "opacities": [each.opacity for each in group]}
@@ -109,7 +117,7 @@ def _traits(group: list[Any], plot: Plot) -> dict[str, Any]:
     return {
         "x": _rows(xs),
         "y": _rows(ys),
-        "stroke_width": first.width,
+        "stroke_width": next((each for each in group if np.ndim(each.y) == 1), first).width,
         "line_style": "dashed" if first.dashed else "solid",
         "fill": "inside" if first.fill else "none",
         "fill_opacities": [each.fill for each in group],
@@ -120,12 +128,14 @@ def _traits(group: list[Any], plot: Plot) -> dict[str, Any]:
 def _fan(x: Any, y: Any) -> tuple[Any, Any]:
     """Many curves as one broken line, without the points on straight stretches. The browser draws that fastest."""
     kept = np.ones((len(y), y.shape[1] + 1), bool)
-    for reach in (1, 2, 4):
-        middle = np.arange(reach, y.shape[1] - reach, 2 * reach)
-        before, after = middle - reach, middle + reach
-        chord = y[:, before] + (y[:, after] - y[:, before]) * (x[middle] - x[before]) / (x[after] - x[before])
-        alone = ~(kept[:, middle - reach // 2] | kept[:, middle + reach // 2]) | (reach == 1)
-        kept[:, middle] = ~(alone & (np.abs(y[:, middle] - chord) < _UNSEEN))
+    for reach in (each for each in (1, 2, 4, 8) if 2 * each < x.size):
+        before, left, middle, right, after = (
+            slice(reach + shift, x.size - reach + shift, 2 * reach)
+            for shift in (-reach, -(reach // 2), 0, reach // 2, reach)
+        )
+        chord = y[:, before] + (y[:, after] - y[:, before]) * ((x[middle] - x[before]) / (x[after] - x[before]))
+        seen = ~(np.abs(y[:, middle] - chord) < _UNSEEN)
+        kept[:, middle] = seen if reach == 1 else seen | kept[:, left] | kept[:, right]
     gaps = np.full((len(y), 1), np.nan, np.float32)
     return np.hstack([np.broadcast_to(x, y.shape), gaps])[kept], np.hstack([y, gaps])[kept]
 
@@ -133,10 +143,12 @@ def _fan(x: Any, y: Any) -> tuple[Any, Any]:
 def _dashes(x: Any, y: Any) -> tuple[Any, Any]:
     """A curve broken into dashes, for a mark whose line is solid."""
     x, y = x.clip(-0.05, 1.05), y.clip(-0.05, 1.05)
-    lengths = np.r_[0.0, np.cumsum(np.nan_to_num(np.hypot(np.diff(x), np.diff(y) / _ASPECT)))]
+    lengths = np.zeros(x.size)
+    np.cumsum(np.fmax(np.hypot(x[1:] - x[:-1], (y[1:] - y[:-1]) / _ASPECT), 0), out=lengths[1:])
     along = np.arange(0.0, lengths[-1], _DASH / 2)
-    gaps = np.resize([0.0, 0.0, 0.0, np.nan], along.size)
-    return np.interp(along, lengths, x), np.interp(along, lengths, y) + gaps
+    heights = np.interp(along, lengths, y)
+    heights[3::4] = np.nan
+    return np.interp(along, lengths, x), heights
 
 
 def _rows(curves: tuple[Any, ...]) -> Any:

@@ -1,6 +1,8 @@
 """The mixture builder: choose a conditional law, a parameter and a mixing law, and see what they make."""
 
 import math
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import ipywidgets
@@ -24,7 +26,7 @@ from ..teaching.derivations import derivation
 from ..text import capitalised
 from . import controls
 from .explorer import opening_member, show_parameters
-from .mixture_views import CURVES, RISKS, VIEWS, Frame, mixture_view
+from .mixture_views import CURVES, RISKS, VIEWS, Frame, mixture_plots, mixture_view
 from .panel import Panel, View
 
 _FAMILIES: dict[str, type[Family]] = {**FAMILIES, "normal": Normal, "laplace": Laplace}
@@ -218,8 +220,11 @@ class MixtureBuilder(Panel):
         controls.show(self._step, view == "derivation" and self._derivation is not None)
         controls.show(self._working, view == "derivation")
         controls.show(self.texts["table"], view != "derivation")
-        choices = (self._components.value, self._curve.value, view, self._step.value)
-        return mixture_view(self._mixture, self._derivation, self._frame, *choices)
+        drawn = self._frame, self._components.value, self._curve.value
+        # The working is typeset, simulated or integrated. The sliders are read again, so that a refusal stays on show.
+        if self.view and self._pause.postpones(partial(self.refresh, self._move), self._sliders.sliders):
+            return replace(self.view, plots=mixture_plots(self._mixture, self.distribution, *drawn, hurried=True))
+        return mixture_view(self._mixture, self._derivation, *drawn, view, self._step.value)
 
 
 def _key(family: type) -> str:

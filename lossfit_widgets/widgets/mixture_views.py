@@ -75,7 +75,6 @@ def mixture_view(
 ) -> View:
     """The mixing law, a fan of risks drawn from it with their average, and the chosen working."""
     result = derivation.result if derivation else mixture
-    values = mixture.mixing.ppf(_LEVELS[:risks])
     if view == "derivation":
         html = _step(derivation, step)
         detail = f"step {step} of {len(derivation.steps)}" if derivation else "no closed form"
@@ -83,15 +82,26 @@ def mixture_view(
         table, detail = _check(mixture, derivation, frame) if view == "check" else _variance(mixture)
         html = {"table": table}
     return View(
-        {"mixing": _mixing_plot(mixture, values, frame), "mixture": _fan_plot(mixture, result, values, curve, frame)},
+        mixture_plots(mixture, result, frame, risks, curve),
         html | {"result": _verdict(result, derivation is not None)},
         summary=f"{result.describe()}, {count(risks, 'risk')}, {detail}",
         code=_code(mixture, derivation is not None, frame),
     )
 
 
+def mixture_plots(
+    mixture: InfiniteMixture, result: Law, frame: Frame, risks: int, curve: str, hurried: bool = False
+) -> dict[str, Plot]:
+    """The part of the view that is quick enough to follow a drag."""
+    values = mixture.mixing.ppf(_LEVELS[:risks])
+    # An average of many risks is slow to compute, and smooth enough for fewer points.
+    most = (10 if hurried else 5) if curve == "tail" else (3 if hurried else 2)
+    fan = _fan_plot(mixture, result, values, curve, frame, stride=min(risks // 200 + 1, most))
+    return {"mixing": _mixing_plot(mixture, values, frame), "mixture": fan}
+
+
 def _mixing_plot(mixture: InfiniteMixture, values: Array, frame: Frame) -> Plot:
-    t = frame.mixing[0].grid()
+    t = frame.mixing[0].grid(140)
     ticks = np.repeat(values[:_MOST_TICKS], 3)
     heights = np.resize([0.0, 0.1 * frame.mixing[1].high, np.nan], ticks.size)
     series = [
@@ -101,23 +111,32 @@ def _mixing_plot(mixture: InfiniteMixture, values: Array, frame: Frame) -> Plot:
     return Plot("How risks vary", *frame.mixing, series)
 
 
-def _fan_plot(mixture: InfiniteMixture, result: Law, values: Array, curve: str, frame: Frame) -> Plot:
+def _fan_plot(mixture: InfiniteMixture, result: Law, values: Array, curve: str, frame: Frame, stride: int) -> Plot:
     x_axis, y_axis = frame.curves[curve]
     x = x_axis.grid(151)
-    # An average of many risks is slow to compute, and smooth enough for fewer points.
-    at = x[:: min(values.size // 400 + 1, 5 if curve == "tail" else 2)]
+    at = x[::stride]
 
     def drawn(formula: Callable[..., Array], amounts: Array, *risks: Array) -> Array:
         return formula(amounts, *risks) * (amounts if curve == "log" else 1.0)
 
     each, whole = (mixture.conditional_sf, result.sf) if curve == "tail" else (mixture.conditional_pdf, result.pdf)
-    fan, exact, average = drawn(each, x, values[:_MOST_CURVES]), drawn(whole, x), drawn(each, at, values).mean(axis=0)
+    fan, average = drawn(each, x, values[:_MOST_CURVES]), drawn(each, at, values).mean(axis=0)
+    shown = _until_below(mixture, x, y_axis.low) if curve == "tail" and result is mixture else x
     series = [
-        Line(x, fan, "each risk", GREY, width=1.0, opacity=0.9 if values.size <= 5 else 0.5),
-        Line(x, exact, "mixture", MODEL, width=2.6),
+        Line(x, fan, "each risk", GREY, opacity=0.9 if values.size <= 5 else 0.5),
+        Line(shown, drawn(whole, shown), "mixture", MODEL, width=2.6, joined=True),
         Line(at, average, f"average of {values.size:,}", REFERENCE, dashed=True, joined=True),
     ]
     return Plot("Losses", x_axis, y_axis, series)
+
+
+def _until_below(mixture: InfiniteMixture, x: Array, floor: float) -> Array:
+    """The amounts until S(x) is sure to be off the plot, since the integrals beyond are the slowest.
+
+    All but a share floor/2 of the risks lie between two values of Θ, and so have a smaller S than the worst of those.
+    """
+    worst = mixture.conditional_sf(x, mixture.mixing.ppf([floor / 4, 0.01, 0.5, 0.99, 1 - floor / 4])).max(axis=0)
+    return x[: np.count_nonzero(~(worst < floor / 2)) + 1]
 
 
 def _verdict(result: Law, closed: bool) -> str:

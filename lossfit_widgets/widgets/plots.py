@@ -69,6 +69,7 @@ class Line:
 
     `fill` is the opacity of the polygon that the points enclose. A label puts the curve in the legend.
     A `joined` curve shares the mark, width and any dashes of the one before it. That saves a message when both move.
+    A fan that comes first is drawn one pixel wide under the curves joined to it, which take the first one's width.
     """
 
     x: Any

@@ -49,6 +49,16 @@ def test_joined_curves_share_a_mark_and_keep_their_colours():
     assert paths == {"red": [[[0, 1000], [1000, 500], [2000, 1000]]], "blue": [[[1000, 1000], [1000, 0]]]}
 
 
+def test_a_fan_can_share_a_mark_with_a_thicker_curve():
+    chart, axes = Chart(), (Axis("x", 0, 1), Axis("y", 0, 2))
+    fan, curve = Line([0, 1], [[0, 1], [2, 1]]), Line([0, 1], [1, 1], width=3, joined=True)
+    chart.paint(Plot("", *axes, [fan, curve]))
+    assert [mark.stroke_width for mark in chart.figure.marks] == [3]
+    assert "lf-fan" in chart._dom_classes
+    chart.paint(Plot("", *axes, [curve]))
+    assert "lf-fan" not in chart._dom_classes
+
+
 def test_dashes_joined_to_a_solid_curve_lie_on_their_own_curve_and_cover_half_of_it():
     across = np.linspace(0, 2000, 201)
     x, y = 10 ** (across / 1000), 1 + np.sin(across / 300)

@@ -75,6 +75,8 @@ def test_the_mixture_builder(page):
     expect_curve(panel, "Losses", inverse_pareto(drag(slider(panel, "α"), -15), 1138).pdf)
     type_value(slider(panel, "α"), 3)
     expect_curve(panel, "Losses", inverse_pareto(3, 1138).pdf)
+    for curve, width in zip(panel.locator(".lf-fan path.line").all(), ("1px", "2.6px", "2.6px"), strict=True):
+        expect(curve).to_have_css("stroke-width", width)
     panel.get_by_role("button", name="Check").click()
     amount = float(re.sub(r"\D", "", panel.locator("th", has_text="Pr(X >").first.inner_text()))
     for route in ("Closed form", "Quadrature"):

@@ -153,3 +153,34 @@ def test_during_a_drag_the_curves_move_at_once_and_the_formula_at_the_first_paus
     assert len(typeset) == 1
     assert "{2.5}" in typeset[0]
     assert "τ = 2.5," in builder.texts["result"].value
+
+
+def test_after_a_drag_the_check_and_the_average_are_those_of_the_last_position():
+    dragged, set_at_once = lw.MixtureBuilder(), lw.MixtureBuilder()
+    move(dragged, view="check", components=2000, curve="tail")
+    move(set_at_once, view="check", components=2000, curve="tail", theta_alpha=2.5)
+
+    async def drag():
+        for alpha in (2.0, 2.5):
+            dragged.controls["theta_alpha"].set_state({"value": alpha})
+        await asyncio.sleep(0.3)
+
+    asyncio.run(drag())
+    assert dragged.texts["table"].value == set_at_once.texts["table"].value
+    assert repr(dragged) == repr(set_at_once)
+    assert_allclose(*(each.charts["mixture"].plot["average of 2,000"].y for each in (dragged, set_at_once)))
+
+
+@pytest.mark.parametrize(
+    ("family", "params"),
+    [
+        ("weibull", {"tau": 2, "theta": lw.Lognormal(mu=8, sigma=0.5)}),
+        ("weibull", {"theta": 1000, "tau": lw.Lognormal(mu=1, sigma=0.2)}),
+        ("pareto", {"theta": 1000, "alpha": lw.Lognormal(mu=0, sigma=0.5)}),
+    ],
+)
+def test_a_tail_by_quadrature_runs_to_an_edge_of_the_plot(family, params):
+    builder = lw.MixtureBuilder(family, **params)
+    move(builder, curve="tail")
+    plot = builder.charts["mixture"].plot
+    assert plot["mixture"].y[-1] < plot.y.low or plot["mixture"].x[-1] == pytest.approx(plot.x.high)
