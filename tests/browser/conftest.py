@@ -16,9 +16,17 @@ def browser():
         yield browser
 
 
-@pytest.fixture
-def page(browser):
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One for all of a module's tests, since a new one has to fetch and compile every script again."""
     with driver.open_tab(browser) as tab:
-        yield tab.page
-    assert tab.errors == []
-    assert tab.outside == []
+        yield tab
+
+
+@pytest.fixture
+def page(tab):
+    yield tab.page
+    tab.page.goto("about:blank")
+    tab.page.set_viewport_size(driver.LAPTOP)
+    tab.page.emulate_media(color_scheme="light")
+    assert tab.take_faults() == []

@@ -16,11 +16,13 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 import nbformat
-from playwright.sync_api import Browser, Locator, Page, Playwright, expect
+from playwright.sync_api import Browser, Locator, Page, Playwright, ViewportSize, expect
 
 #: Generous, because a busy machine is slow, not wrong. A passing test never waits this long.
 PATIENCE_SECONDS = 180
 expect.set_options(timeout=PATIENCE_SECONDS * 1000 / 2)
+LAPTOP: ViewportSize = {"width": 1366, "height": 768}
+_OUTSIDE = re.compile(r"https?://(?!(127\.0\.0\.1|localhost)[:/])")
 
 
 def find_chromium() -> str | None:
@@ -29,8 +31,10 @@ def find_chromium() -> str | None:
 
 
 def launch(playwright: Playwright) -> Browser:
-    """Start Chromium with its own traffic switched off."""
+    """Start Chromium with its own traffic switched off, and every address but this machine's unknown to it."""
     flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-gpu"]
+    # Refusing requests one by one would switch the cache off, and double the time that a page takes to load.
+    flags += ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"]
     return playwright.chromium.launch(executable_path=find_chromium(), args=flags)
 
 
@@ -42,19 +46,19 @@ class Tab:
     errors: list[str]
     outside: list[str]
 
+    def take_faults(self) -> list[str]:
+        """The errors and the refused requests since this was last asked."""
+        faults, self.errors[:], self.outside[:] = [*self.errors, *self.outside], [], []
+        return faults
+
 
 @contextlib.contextmanager
 def open_tab(browser: Browser) -> Iterator[Tab]:
-    """A fresh 1366×768 page that can reach only this machine."""
-    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
+    """A fresh page of a laptop's size."""
+    with browser.new_context(viewport=LAPTOP) as context:
         context.set_default_timeout(PATIENCE_SECONDS * 1000)
         tab = Tab(context.new_page(), [], [])
-
-        def refuse(route):
-            tab.outside.append(route.request.url)
-            route.abort()
-
-        context.route(re.compile(r"^https?://(?!(127\.0\.0\.1|localhost)[:/])"), refuse)
+        context.on("request", lambda request: _OUTSIDE.match(request.url) and tab.outside.append(request.url))
         tab.page.on("pageerror", lambda error: tab.errors.append(error.stack or str(error)))
         yield tab
 

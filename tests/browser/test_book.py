@@ -45,7 +45,8 @@ def folder(browser, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def address(folder):
+def address(folder, tab):
+    tab.page.add_init_script(INSPECT)
     with serve(folder) as address:
         yield address
 
@@ -54,15 +55,19 @@ def address(folder):
 def visit(page, address):
     """Open a page of the book, and wait for its formulas. No request may fail."""
     failed = []
-    page.on("response", lambda response: response.status >= 400 and failed.append(response.url))
-    page.add_init_script(INSPECT)
+
+    def note(response):
+        if response.status >= 400:
+            failed.append(response.url)
 
     def go(name):
         page.goto(address + name)
         page.evaluate("book.settled()")
         return page
 
+    page.on("response", note)
     yield go
+    page.remove_listener("response", note)
     assert failed == []
 
 
@@ -71,7 +76,7 @@ def faults_of(page):
     faults = page.evaluate("[...book.faults(), ...book.clipped().map((each) => `cut off: ${each}`)]")
     page.set_viewport_size({"width": 375, "height": 700})
     faults += page.evaluate("book.tooWide().map((each) => `wider than a phone: ${each}`)")
-    page.set_viewport_size({"width": 1366, "height": 768})
+    page.set_viewport_size(driver.LAPTOP)
     return faults
 
 

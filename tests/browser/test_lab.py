@@ -14,16 +14,33 @@ from tests.browser.panel_parts import drag, expect_curve, figure, slider, type_v
 
 pytestmark = pytest.mark.browser
 
+SLOW_PANEL = """
+import os, time, ipywidgets, lossfit_widgets as lw
+panel, redraws = lw.DistributionExplorer(lw.Exponential(theta=1000)), ipywidgets.Label("0")
+def dawdle(change):
+    while not os.path.exists("released"):
+        time.sleep(0.05)
+    redraws.value = str(int(redraws.value) + 1)
+panel.controls["theta"].observe(dawdle, "value")
+panel.controls["theta"].add_class("dragged")
+redraws.add_class("redraws")
+ipywidgets.VBox([redraws, panel])
+"""
+
 
 def inverse_pareto(tau, theta):
     return stats.betaprime(tau, 1, scale=theta)
 
 
 @pytest.fixture(scope="module")
-def chapter(browser, tmp_path_factory):
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("course")
+
+
+@pytest.fixture(scope="module")
+def chapter(tab, folder, tmp_path_factory):
     """The tab in which a student lands, after Run All Cells."""
-    folder, home = tmp_path_factory.mktemp("course"), tmp_path_factory.mktemp("home")
-    with driver.serve(folder, home) as server, driver.open_tab(browser) as tab:
+    with driver.serve(folder, tmp_path_factory.mktemp("home")) as server:
         tab.page.goto(server.address())
         driver.run_all(tab.page)
         yield tab
@@ -32,8 +49,7 @@ def chapter(browser, tmp_path_factory):
 @pytest.fixture
 def page(chapter):
     yield chapter.page
-    errors, chapter.errors[:] = list(chapter.errors), []
-    assert (errors, chapter.outside, driver.cell_errors(chapter.page)) == ([], [], [])
+    assert (chapter.take_faults(), driver.cell_errors(chapter.page)) == ([], [])
 
 
 def test_the_first_chapter_runs_and_its_fit_panel_follows_a_slider(page):
@@ -164,3 +180,31 @@ def test_every_panel_refuses_bad_claims_in_words_and_then_takes_good_ones(page, 
 def test_bad_claims_give_their_error_in_the_panel(page, amounts, message):
     panel = driver.run_cell(page, f"lw.FitPanel({amounts})")
     expect(panel.locator(".lf-error")).to_contain_text(message)
+
+
+def test_a_fast_drag_queues_no_stale_redraws(page, folder):
+    output = driver.run_cell(page, SLOW_PANEL)
+    handle = output.locator(".dragged .noUi-handle")
+    handle.hover()
+    box = handle.bounding_box()
+    page.mouse.down()
+    page.mouse.move(box["x"] - 30, box["y"], steps=40)
+    page.mouse.up()
+    theta = float(output.locator(".dragged .widget-readout").inner_text())
+    (folder / "released").touch()
+    assert theta < 1000
+    # An exponential's mean is θ, so this figure appears only once the last position is drawn.
+    expect(figure(output, "Mean")).to_have_text(f"{theta:.4g}")
+    assert 1 <= int(output.locator(".redraws").inner_text()) <= 3
+
+
+def test_the_fit_follows_a_drag_of_the_truncation_point(page):
+    x = lw.load_dataset("simulated_motor").amounts
+    panel = driver.run_cell(page, 'lw.FitPanel(family="exponential")')
+    cut = slider(panel, "Truncate at")
+    assert drag(cut, 40) > 0
+    type_value(cut, 5000)
+    excess = x[x >= 5000] - 5000
+    aic = 2 + 2 * excess.size * (1 + np.log(excess.mean()))
+    expect(figure(panel, "AIC at the maximum")).to_have_text(f"{aic:,.2f}")
+    expect(slider(panel, "scale").locator(".widget-readout")).to_have_text(f"{excess.mean():.0f}")
