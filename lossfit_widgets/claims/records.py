@@ -203,7 +203,8 @@ class Claims:
         """The claims that a deductible of `threshold` would have let through, truncated there."""
         if one_number(threshold, "A threshold") < 0:
             raise LossfitError(f"A threshold must be 0 or more, but is {threshold}.")
-        if threshold <= self.truncation.min():
+        points = self.truncation if self.truncation.strides[0] else self.truncation[:1]
+        if threshold <= points.min():
             return copy.copy(self)
         if self.edges is not None and self.counts is not None:
             if threshold not in self.edges[:-1]:
@@ -212,7 +213,7 @@ class Claims:
             return Claims.grouped(self.edges[first:], self.counts[first:], None, **self._about)
         if not (kept := np.flatnonzero(self._amounts >= threshold)).size:
             raise LossfitError(f"None of the {count(self.n, 'claim')} reaches {number(threshold)}.")
-        one_point = threshold >= self.truncation.max()
+        one_point = threshold >= points.max()
 
         def rows(column: Any) -> Any:
             return column[kept] if column.strides[0] else column[0]  # one value spread over all the claims

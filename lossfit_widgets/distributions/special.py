@@ -142,6 +142,11 @@ def log_gamma_upper(a: Values, z: Values) -> Array:
     return _mend(result, result < _LOG_TINY, far, a, z)
 
 
+def gamma_mean_excess(a: float, x: Array) -> Array:
+    """E[G − x | G > x] for x well above the shape `a`, from the rest of the fraction in `log_gamma_upper`."""
+    return 1 + (a - 1) / _continued_fraction(x + 3 - a, lambda j: ((j + 1) * (a - j - 1), x + 3 - a + 2 * j))
+
+
 def log_beta_lower(a: Values, b: Values, z: Values) -> Array:
     """ln I(a, b; u) at u = 1/(1 + e^(−z)). The upper function is `log_beta_lower(b, a, -z)`."""
     # u rounds to 1 long before 1 − u rounds to 0, so work from the nearer end.

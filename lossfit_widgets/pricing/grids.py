@@ -59,7 +59,7 @@ def tabulate(
 
     No one step suits both the body and a heavy tail. So one grid covers the body, finer ones are added while
     much probability lies in the first few cells, and coarser ones while any lies beyond the end.
-    A `rough` table has an eighth of the points, or half where the size of a claim sets the step.
+    A `rough` table has an eighth of the points, or half where the size of a claim sets the step, and ends sooner.
     """
     any_loss = -math.expm1(frequency._log_pgf(severity.sf(0.0)))
     if any_loss == 0:
@@ -89,7 +89,8 @@ def tabulate(
         )
     while chosen and len(grids) < 24 and any_loss - grids[0].exceedances[16] > 5e-3 * thinning * any_loss:
         grids.insert(0, grid(aligned(grids[0].middles[-1] / _RATIO / usual), usual))
-    while chosen and len(grids) < 48 and grids[-1].exceedances[-1] > _ENOUGH * any_loss and grids[-1].step < 1e290:
+    enough = _ENOUGH * any_loss * (1000 if rough else 1)
+    while chosen and len(grids) < 48 and grids[-1].exceedances[-1] > enough and grids[-1].step < 1e290:
         ratio = _RATIO if severity.tail_rate == 0 else 4
         grids.append(grid(aligned(grids[-1].step * ratio), min(points, 2**16) if points < most_points else points))
     atoms = _atoms(frequency, severity, engine, unit, grids, any_loss)

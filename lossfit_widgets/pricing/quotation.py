@@ -98,8 +98,12 @@ class Quotation:
         delta: Callable[..., Any] | None = getattr(self.model, "delta", None)
         if delta is None or not 0 < self.payment.mean() < math.inf:
             return math.nan, math.nan
+
+        def log_cost(law: Law) -> float:
+            return float(np.log(self.payment.mean() if law is self.loss else self.terms.coverage.cost(law)))
+
         with np.errstate(all="ignore"):
-            estimate = delta(lambda law: np.log(self.terms.coverage.cost(law)), *self._profile)
+            estimate = delta(log_cost, *self._profile)
             low, high = self.terms.frequency * np.exp([estimate.lower, estimate.upper])
         return float(low), float(high)
 

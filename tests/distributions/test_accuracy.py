@@ -235,3 +235,13 @@ def test_limited_means_of_the_thai_fit():
 @pytest.mark.parametrize("d", [1e-3, 1, 30, 300, 1e4, 1e9])
 def test_the_mean_excess_of_a_light_tail_holds_far_out(d):
     assert lw.Gamma(alpha=2, theta=1).mean_excess(d) == pytest.approx((d + 2) / (d + 1), rel=1e-10 if d < 1e6 else 1e-6)
+
+
+@pytest.mark.parametrize("alpha", [1e-3, 0.4, 1, 2, 7.5, 3000])
+def test_the_gammas_mean_excess_far_out(alpha):
+    scaled = (2 * alpha + 20) * np.array([0.99, 1.01, 3, 1e3, 1e9])
+    with mp.workdps(60):
+        exact = [float(mp.gammainc(mp.mpf(alpha) + 1, x) / mp.gammainc(alpha, x) - mp.mpf(x)) for x in scaled]
+    found = lw.Gamma(alpha=alpha, theta=4).mean_excess(4 * scaled) / 4
+    assert found[0] == pytest.approx(exact[0], rel=1e-10)
+    assert found[1:] == pytest.approx(exact[1:], rel=1e-14)

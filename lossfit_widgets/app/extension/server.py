@@ -41,7 +41,7 @@ def _load_jupyter_server_extension(server: Any) -> None:
 
 
 def _send_without_delay(settings: dict[str, Any]) -> None:
-    """Turn off Nagle's algorithm, which holds a kernel's small replies back for about 40 ms in each move of a drag."""
+    """Turn off Nagle's algorithm, which holds a kernel's small replies back for up to 40 ms in each move of a drag."""
     usual: Any = settings["kernel_websocket_connection_class"]
 
     class PromptConnection(usual):

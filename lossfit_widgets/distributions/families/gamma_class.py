@@ -14,6 +14,7 @@ from ..parameters import THETA, Parameter
 from ..profiles import gamma_estimates, total_exposure, weibull_estimates
 from ..sample import Sample
 from ..special import (
+    gamma_mean_excess,
     log1mexp_of_log,
     log_gamma_density,
     log_gamma_draws,
@@ -144,6 +145,16 @@ class Gamma(GammaClass):
         "scipy": "gamma(a=alpha, scale=theta)",
         "actuar": "gamma(shape = alpha, scale = theta)",
     }
+
+    def _mean_excess(self, d: Array) -> Array:
+        # Far out the general formula cancels, and would need an integral.
+        far = (d > self.theta * (2 * self._alpha + 20)) & (d < self.theta * 1e100)
+        result = np.empty_like(d)
+        if far.any():
+            result[far] = self.theta * gamma_mean_excess(self._alpha, d[far] / self.theta)
+        if not far.all():
+            result[~far] = super()._mean_excess(d[~far])
+        return result
 
     @classmethod
     def _estimate(cls, sample: Sample) -> dict[str, float]:
