@@ -47,7 +47,8 @@ class Empirical:
         if self.joined:
             result = np.interp(at, self.x, self.levels)
         else:
-            result = np.r_[0.0, self.levels][np.searchsorted(self.x, at, side="right")]
+            passed = np.searchsorted(self.x, at, side="right")
+            result = np.where(passed, self.levels[passed - 1] if self.x.size else 0.0, 0.0)
         return np.where(at <= self.end, result, np.nan)[()]
 
     def quantile(self, p: ArrayLike) -> Values:

@@ -93,7 +93,7 @@ def _continued_fraction(first: Array, term: Callable[[int], tuple[Values, Values
         lower = 1 / (denominator + numerator * lower)
         upper = denominator + numerator / upper
         value = value * upper * lower
-        if not np.any(np.abs(upper * lower - 1) > 1e-15):
+        if not np.count_nonzero(np.abs(upper * lower - 1) > 1e-15):
             break
     return value
 

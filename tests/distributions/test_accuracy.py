@@ -239,7 +239,7 @@ def test_the_mean_excess_of_a_light_tail_holds_far_out(d):
 
 @pytest.mark.parametrize("alpha", [1e-3, 0.4, 1, 2, 7.5, 3000])
 def test_the_gammas_mean_excess_far_out(alpha):
-    scaled = (2 * alpha + 20) * np.array([0.99, 1.01, 3, 1e3, 1e9])
+    scaled = (2 * alpha + 14) * np.array([0.99, 1.01, 3, 1e3, 1e9])
     with mp.workdps(60):
         exact = [float(mp.gammainc(mp.mpf(alpha) + 1, x) / mp.gammainc(alpha, x) - mp.mpf(x)) for x in scaled]
     found = lw.Gamma(alpha=alpha, theta=4).mean_excess(4 * scaled) / 4

@@ -148,7 +148,7 @@ class Gamma(GammaClass):
 
     def _mean_excess(self, d: Array) -> Array:
         # Far out the general formula cancels, and would need an integral.
-        far = (d > self.theta * (2 * self._alpha + 20)) & (d < self.theta * 1e100)
+        far = (d > self.theta * (2 * self._alpha + 14)) & (d < self.theta * 1e100)
         result = np.empty_like(d)
         if far.any():
             result[far] = self.theta * gamma_mean_excess(self._alpha, d[far] / self.theta)
