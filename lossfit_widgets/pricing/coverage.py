@@ -94,10 +94,11 @@ class Coverage:
             )
         return self._payment_law(loss, given_paid=True)
 
-    def _payment_law(self, loss: Law, given_paid: bool) -> Payment:
+    def _payment_law(self, loss: Law, given_paid: bool, label: str = "") -> Payment:
         growth = 1 + self.inflation
         layer = Layer(self.deductible / growth, self.limit / growth, self.coinsurance * growth)
-        label = f"payment per {'payment' if given_paid else 'loss'} on the {loss.describe()}, with {self.describe()}"
+        per = "payment" if given_paid else "loss"
+        label = label or f"payment per {per} on the {loss.describe()}, with {self.describe()}"
         return Payment(loss, [layer], label, self.coinsurance * self.deductible * self.franchise, given_paid)
 
     def cost(self, law: Law | Fit, deductible: ArrayLike | None = None, limit: ArrayLike | None = None) -> Values:
@@ -108,7 +109,7 @@ class Coverage:
         """
         loss = as_law(law)
         if deductible is None and limit is None:
-            return self.per_loss(loss).mean()
+            return self._payment_law(loss, given_paid=False, label="payment").mean()
         growth = 1 + self.inflation
         d = _amounts(self.deductible if deductible is None else deductible, "deductibles") / growth
         u = _amounts(self.limit if limit is None else limit, "limits") / growth

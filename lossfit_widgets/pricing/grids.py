@@ -68,14 +68,14 @@ def tabulate(
     span, claim_size = _body(frequency, severity)
 
     def grid(step: float, points: int) -> _Grid:
-        return _Grid(step, engine(frequency, discretise(severity, step, points)))
+        return _Grid(step, engine(frequency, discretise(severity, step, points, rough)))
 
     def aligned(step: float) -> float:
         return unit / math.ceil(unit / step) if step < unit else step
 
     chosen = step is None and points is None
-    thinning, widening = (8, 2) if rough else (1, 1)
-    usual, most_points = _USUAL_POINTS // thinning, most_points // widening
+    usual, widening = (_USUAL_POINTS // 8, 2) if rough else (_USUAL_POINTS, 1)
+    most_points //= widening
     if points is None:
         wanted = span / (step or 0.02 * widening * claim_size)
         points = math.ceil(np.clip(wanted, usual, most_points))
@@ -87,7 +87,7 @@ def tabulate(
             LossfitWarning,
             stacklevel=2,
         )
-    while chosen and len(grids) < 24 and any_loss - grids[0].exceedances[16] > 5e-3 * thinning * any_loss:
+    while chosen and len(grids) < 24 and any_loss - grids[0].exceedances[16] > (0.12 if rough else 5e-3) * any_loss:
         grids.insert(0, grid(aligned(grids[0].middles[-1] / _RATIO / usual), usual))
     enough = _ENOUGH * any_loss * (1000 if rough else 1)
     while chosen and len(grids) < 48 and grids[-1].exceedances[-1] > enough and grids[-1].step < 1e290:

@@ -22,7 +22,7 @@ from .theme import GREY, MODEL, PINK, REFERENCE
 CURVES = {"Density": "density", "Log scale": "log", "Tail": "tail"}
 VIEWS = {"Derivation": "derivation", "Check": "check", "Variance": "variance"}
 RISKS = (1, 2, 3, 5, 10, 20, 50, 100, 500, 2000)
-_MOST_CURVES, _MOST_TICKS = 30, 100
+_MOST_CURVES, _MOST_TICKS, _POINTS = 30, 100, 151
 _SIMULATED = 20_000
 # One fixed list of percentiles, so that more risks add to the fan and a slider moves it smoothly.
 _LEVELS = np.random.default_rng(11).random(max(RISKS))
@@ -93,11 +93,28 @@ def mixture_plots(
     mixture: InfiniteMixture, result: Law, frame: Frame, risks: int, curve: str, hurried: bool = False
 ) -> dict[str, Plot]:
     """The part of the view that is quick enough to follow a drag."""
-    values = mixture.mixing.ppf(_LEVELS[:risks])
+    values = _risks(mixture.mixing, risks, hurried)
     # An average of many risks is slow to compute, and smooth enough for fewer points.
-    most = (10 if hurried else 5) if curve == "tail" else (3 if hurried else 2)
-    fan = _fan_plot(mixture, result, values, curve, frame, stride=min(risks // 200 + 1, most))
+    fewest = (11 if hurried else 31) if curve == "tail" else (31 if hurried else 76)
+    fan = _fan_plot(
+        mixture,
+        result,
+        values,
+        curve,
+        frame,
+        points=int(np.clip((22_000 if hurried else 60_000) // risks, fewest, _POINTS)),
+    )
     return {"mixing": _mixing_plot(mixture, values, frame), "mixture": fan}
+
+
+def _risks(mixing: Law, risks: int, hurried: bool) -> Array:
+    """The values of Θ. In a hurry, most of those that only join the average are read between their neighbours."""
+    levels = _LEVELS[:risks]
+    if not hurried or risks <= 500 or mixing.atoms:
+        return mixing.ppf(levels)
+    ordered = np.sort(levels)
+    known = np.unique(np.concatenate([levels[:_MOST_TICKS], ordered[::10], ordered[:30], ordered[-30:]]))
+    return np.interp(levels, known, mixing.ppf(known))
 
 
 def _mixing_plot(mixture: InfiniteMixture, values: Array, frame: Frame) -> Plot:
@@ -111,10 +128,12 @@ def _mixing_plot(mixture: InfiniteMixture, values: Array, frame: Frame) -> Plot:
     return Plot("How risks vary", *frame.mixing, series)
 
 
-def _fan_plot(mixture: InfiniteMixture, result: Law, values: Array, curve: str, frame: Frame, stride: int) -> Plot:
+def _fan_plot(mixture: InfiniteMixture, result: Law, values: Array, curve: str, frame: Frame, points: int) -> Plot:
     x_axis, y_axis = frame.curves[curve]
-    x = x_axis.grid(151)
-    at = x[::stride]
+    x = x_axis.grid(_POINTS)
+    # On a linear axis a density turns most sharply near 0, so the few points crowd there.
+    crowding = 1.6 if points < _POINTS and x_axis.low == 0 else 1.0
+    at = x[np.unique(np.rint(np.linspace(0, 1, points) ** crowding * (_POINTS - 1)).astype(int))]
 
     def drawn(formula: Callable[..., Array], amounts: Array, *risks: Array) -> Array:
         return formula(amounts, *risks) * (amounts if curve == "log" else 1.0)

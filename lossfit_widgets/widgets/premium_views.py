@@ -177,7 +177,7 @@ def _against(term: str, quotes: Mapping[str, Quotation], frame: Frame, intervals
         label = name if len(quotes) > 1 and term == "limit" else ""
         series.append(Line(x, costs, label, colour))
         at = getattr(cover, term)
-        if intervals:
+        if intervals and not quote.is_rough:
             at *= (axis.high / axis.low) ** (0.012 * (index - (len(quotes) - 1) / 2))  # apart, so that each shows
             series.append(Line([at, at], np.array(quote.interval) / quote.terms.frequency, "", colour, 3, opacity=0.6))
         series.append(Points([at], [quote.payment.mean()], "", colour, 50))
@@ -224,6 +224,8 @@ def _total_plot(quote: Quotation, frame: Frame) -> Plot:
 
 def _comparison(quotes: Mapping[str, Quotation], chosen: str) -> str:
     def interval(quote: Quotation) -> str:
+        if quote.is_rough:  # it takes two more prices for each parameter, so it waits for the pause too
+            return "…"
         return "n/a" if math.isnan(quote.interval[0]) else " to ".join(map(number, quote.interval))
 
     rows = [[name, each.premium.pure, interval(each), _priced(each, each.premium)] for name, each in quotes.items()]

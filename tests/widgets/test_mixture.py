@@ -7,6 +7,7 @@ from scipy import stats
 
 import lossfit_widgets as lw
 from lossfit_widgets.distributions.infinite import InfiniteMixture
+from lossfit_widgets.widgets import mixture_views
 
 
 @pytest.fixture
@@ -169,6 +170,22 @@ def test_after_a_drag_the_check_and_the_average_are_those_of_the_last_position()
     assert dragged.texts["table"].value == set_at_once.texts["table"].value
     assert repr(dragged) == repr(set_at_once)
     assert_allclose(*(each.charts["mixture"].plot["average of 2,000"].y for each in (dragged, set_at_once)))
+
+
+@pytest.mark.parametrize("curve", ["density", "log", "tail"])
+def test_during_a_drag_the_average_of_many_risks_passes_through_the_true_one(curve):
+    builder = lw.MixtureBuilder()
+    move(builder, components=2000, curve=curve)
+
+    async def drag():
+        builder.controls["theta_alpha"].set_state({"value": 2.5})
+        return builder.charts["mixture"].plot["average of 2,000"]
+
+    x, y = (drawn := asyncio.run(drag())).x[1:], drawn.y[1:]
+    risks = stats.gamma(2.5, scale=1138).ppf(mixture_views._LEVELS)[:, None]
+    each = stats.invgamma(1, scale=risks)
+    true = {"density": each.pdf(x), "log": x * each.pdf(x), "tail": each.sf(x)}[curve].mean(axis=0)
+    assert_allclose(y, true, rtol=1e-3, atol=1e-4 * true.max())
 
 
 @pytest.mark.parametrize(
