@@ -26,12 +26,7 @@ def main_panels():
     ]
 
 
-def milliseconds_a_move(panel, name, moves=9):
-    """The best of three drags, since the slowest of many settings would otherwise time the machine's slow spells."""
-    return min(_median_of_a_drag(panel, name, moves, skew) for skew in (1.0, 0.99, 0.98))
-
-
-def _median_of_a_drag(panel, name, moves, skew):
+def _median_of_a_drag(panel, name, skew, moves=9):
     """Each move is made as the browser makes it, and `skew` keeps it off values that a cache could know."""
     slider, logarithmic = panel.controls[name], hasattr(panel.controls[name], "base")
     start, ends = slider.value, np.array([slider.min, slider.max])
@@ -63,35 +58,52 @@ def settings(panel, *names):
         yield " ".join(name if value is True else value for name, value in zip(names, values, strict=True) if value)
 
 
+def _best_of_three(cases):
+    """Each case's quickest drag. `cases()` sets them up in turn, as a label, a panel and the name of a slider.
+
+    The three are a whole round apart, or the slowest of many cases would time one of the machine's slow spells.
+    """
+    costs = {}
+    for skew in (1.0, 0.99, 0.98):
+        for label, panel, name in cases():
+            costs[label] = min(_median_of_a_drag(panel, name, skew), costs.get(label, np.inf))
+    return costs
+
+
+def _each_slider(panel):
+    moved = [key for key, each in panel.controls.items() if isinstance(each, FloatSlider | FloatLogSlider)]
+    return _best_of_three(lambda: ((key, panel, key) for key in moved))
+
+
+def _each_setting(panel, menus, slider):
+    """`slider` is a name, or gives the law whose first parameter is moved."""
+
+    def moved():
+        return slider if isinstance(slider, str) else next(name for name in panel.controls if name in slider().params)
+
+    return _best_of_three(lambda: ((at, panel, moved()) for at in settings(panel, *menus.split())))
+
+
 def sliders():
     panels = [panel for panel, _ in main_panels()]
     for panel in panels:
-        moved = [key for key, each in panel.controls.items() if isinstance(each, FloatSlider | FloatLogSlider)]
-        yield _row(f"{type(panel).__name__}, each slider", {key: milliseconds_a_move(panel, key) for key in moved})
+        yield _row(f"{type(panel).__name__}, each slider", _each_slider(panel))
     explorer, fitting, builder, pricing = panels
-
-    def first_parameter(panel, law):
-        return milliseconds_a_move(panel, next(name for name in panel.controls if name in law.params))
-
-    costs = {at: first_parameter(explorer, explorer.distribution) for at in settings(explorer, "family", "curve")}
+    costs = _each_setting(explorer, "family curve", lambda: explorer.distribution)
     yield _row("DistributionExplorer, each family and curve", costs)
     soa = fitting.claims
     for kind, claims in {"complete": lw.Claims(soa.amounts), "truncated": soa}.items():
         fitting.claims = claims
-        costs = {
-            at: first_parameter(fitting, lw.FAMILIES[fitting.fit.name].typical())
-            for at in settings(fitting, "family", "view")
-        }
+        costs = _each_setting(fitting, "family view", lambda: lw.FAMILIES[fitting.fit.name].typical())
         yield _row(f"FitPanel, a parameter, each family and view, claims as {kind}", costs)
-    costs = {at: milliseconds_a_move(fitting, "truncation") for at in settings(fitting, "family", "view")}
+    costs = _each_setting(fitting, "family view", "truncation")
     yield _row("FitPanel, the truncation point, each family and view", costs)
     yield _refits(fitting)
     for risks in (10, 2000):
         builder.controls["components"].value = risks
-        costs = {at: first_parameter(builder, builder.mixture) for at in settings(builder, "example", "curve", "view")}
+        costs = _each_setting(builder, "example curve view", lambda: builder.mixture)
         yield _row(f"MixtureBuilder, {risks:,} risks, each example, curve and view", costs)
-    combinations = settings(pricing, "unlimited", "principle", "view")
-    costs = {at: milliseconds_a_move(pricing, "deductible") for at in combinations}
+    costs = _each_setting(pricing, "unlimited principle view", "deductible")
     yield _row("PremiumExplorer, with and without a limit, each principle and view", costs)
 
 
